@@ -29,7 +29,7 @@ _LAST = "\uffee"
 _NUMBER = re.compile("[0-9]{1,3}(?![0-9])(?<![0-9]{4})")
 _ISSUE_BITS = 10
 _read_draft = msgspec.msgpack.Decoder(tuple[bytes, dict[str, Any], list[str]]).decode
-_cached_key = lru_cache(maxsize=50_000)(sort_key)
+_cached_key = lru_cache(maxsize=12_000)(sort_key)
 _COMPOUND_CLASS = re.compile(r"[+:;]+(?![^(]*\))")
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from itertools import chain, islice
 
-from catalog import collecting, layout
+from catalog import collecting, layout, memory
 from catalog.arrivals import with_earlier
 from catalog.bodies import holds
 from catalog.drafting import Drafters
@@ -93,6 +93,7 @@ def _apply(store: Store, writer: Writer, finished: Callable[[], bool], progress:
             is_last = finished()
             until = feed.position(store)
             drafters.expect(until - done)
+            memory.expect(until)
             reached = done
             for document in drafters.documents(with_earlier(store, feed.changes(store, done, until))):
                 writer.put(document)

@@ -10,6 +10,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Generic, NoReturn, TypeVar
 
+from catalog.memory import collect_rarely
+
 T = TypeVar("T")
 
 Work = Callable[[bytes], bytes]
@@ -61,11 +63,6 @@ def for_spare_cores(work: Work, mostly_waits: bool = False) -> list[Worker[T]]:
     with suppress(OSError):
         workers.extend(Worker(work) for _ in range(min(cores - 1 + (mostly_waits and cores > 1), _MAX_PROCESSES)))
     return workers
-
-
-def collect_rarely() -> None:
-    """Spare a process that only handles records the search for cycles after every 700 objects: records hold none."""
-    gc.set_threshold(200_000)
 
 
 def _serve(line: socket.socket, work: Work) -> NoReturn:

@@ -7,13 +7,12 @@ from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 
-from catalog import following
+from catalog import following, memory
 from catalog.engines import EngineSettings, IndexMismatchError, open_engine
 from catalog.engines.interface import IndexLayoutError
 from catalog.store import feed
 from catalog.store.database import Store, folder_of, meta, open_store, read_once
 from catalog.turns import turn
-from catalog.workers import collect_rarely
 from indexer.progress import Progress
 from marcio.errors import SvodError
 
@@ -113,7 +112,7 @@ class _Follower(Progress):
 
 def _follow(folder: Path, settings: EngineSettings, parent: Connection) -> None:
     """The pipe closes when the change ends or its process is killed, and either way the work here is finished."""
-    collect_rarely()
+    memory.collect_rarely()
     with suppress(Exception, KeyboardInterrupt), closing(open_store(folder)) as store:
         read_once(store)
         following.follow(store, open_engine(settings), parent.poll)

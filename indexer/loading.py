@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
-from catalog import drafts
+from catalog import drafts, memory
 from catalog.store import alerts, branches, causes, contributions, loads, rights
 from catalog.store.branches import Branch
 from catalog.store.database import Store, long_change, transaction, write_in_bulk
@@ -180,14 +180,10 @@ def _commit(stage: Stage, gone: list[int], objection: str, request: LoadRequest,
     progress.begin("merging", summary.added + summary.changed + len(gone))
     drafts.clear(store)
     write_in_bulk(store)
-    untitled = 0
-    for steps in stage.steps(_batch_size(contributions.next_id(store) + summary.added)):
-        ready = stage.preparer.take(steps[-1].seq)
-        drafts.offer(store, {one.alone.digest: one.draft for one in ready.values() if one.alone and one.alone.digest})
-        left = {step.seq: step.packed for step in steps if step.seq not in ready}
-        ready |= zip(left, prepare(stage.branch, list(left.values())), strict=True)
-        regrouping.contribute(store, [_arrival(stage.branch, step, ready[step.seq]) for step in steps], cause)
-        untitled += sum(not ready[step.seq].profile.title for step in steps)
+    untitled, size = 0, contributions.next_id(store) + summary.added
+    memory.expect(size)
+    for steps in stage.steps(_batch_size(size)):
+        untitled += _contribute(stage, steps, cause)
         progress.advance(len(steps))
     if 2 * untitled > summary.read:
         summary.remarks.append(
@@ -200,6 +196,16 @@ def _commit(stage: Stage, gone: list[int], objection: str, request: LoadRequest,
         progress.advance(min(BATCH, len(gone) - start))
     loads.end(store, load_id, loads.DONE)
     return load_id
+
+
+def _contribute(stage: Stage, steps: list[Step], cause: int) -> int:
+    """Commit a batch, and return how many of its records have no title."""
+    ready = stage.preparer.take(steps[-1].seq)
+    drafts.offer(stage.store, {one.alone.digest: one.draft for one in ready.values() if one.alone and one.alone.digest})
+    left = {step.seq: step.packed for step in steps if step.seq not in ready}
+    ready |= zip(left, prepare(stage.branch, list(left.values())), strict=True)
+    regrouping.contribute(stage.store, [_arrival(stage.branch, step, ready[step.seq]) for step in steps], cause)
+    return sum(not ready[step.seq].profile.title for step in steps)
 
 
 def _batch_size(catalogue_size: int) -> int:

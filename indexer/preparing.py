@@ -18,8 +18,8 @@ from marcio.dialects import describe
 _BATCH = 250
 # Enough to keep the workers busy through the commit of the largest batch.
 _IN_HAND = 16
-# About 70 MB.
-_AHEAD = 10_000
+# Records that are ready or in hand. About 80 MB.
+_AHEAD = 12_000
 # With fewer records, other processes would not repay their start.
 _WORTH_PROCESSES = 500
 
@@ -76,7 +76,7 @@ class Preparer:
         self._collect(0)
         source = "steps CROSS JOIN staged_records USING (seq)" if only_steps else "staged_records"
         query = f"SELECT seq, packed FROM {source} WHERE seq > ? ORDER BY seq LIMIT {_BATCH}"
-        while self._workers and len(self.ready) < _AHEAD:
+        while self._workers and len(self.ready) + _BATCH * sum(len(one.in_hand) for one in self._workers) < _AHEAD:
             free = min(self._workers, key=lambda worker: len(worker.in_hand))
             if len(free.in_hand) >= _IN_HAND or not (rows := self._store.execute(query, (self._given,)).fetchall()):
                 return

@@ -4,7 +4,6 @@ The stock worker gives a connection a thread at once, and that thread waits for 
 stops its whole loop for up to two seconds while a finished client has yet to close.
 """
 
-import gc
 import re
 import selectors
 import socket
@@ -18,6 +17,8 @@ from typing import Any, Final
 
 from gunicorn.workers.gthread import ThreadWorker
 
+from catalog import memory
+from catalog.analysis import terms
 from portal.traffic import Traffic
 
 # A Cyrillic letter takes six bytes in a URL, so gunicorn's default would cut off a long title.
@@ -55,10 +56,10 @@ class WebWorker(ThreadWorker):  # type: ignore[misc]
         self._waits: dict[Any, _Wait] = {}
 
     def load_wsgi(self) -> None:
-        """The collector need not walk the modules and their tables again, nor run several times in one page."""
+        """Load the application, and get ready for a long life."""
         super().load_wsgi()
-        gc.freeze()
-        gc.set_threshold(20_000)
+        memory.settle_to_serve()
+        terms.remember_few()
         self.traffic.hold(0)
 
     def accept(self, listener: socket.socket) -> None:

@@ -119,7 +119,7 @@ def _in_one_script(word: str) -> str:
     return word[:-1] if word[-1] == "ъ" and len(word) > 1 else word
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=1500)
 def located(chunk: str) -> tuple[tuple[int, int, str], ...]:
     """Return the start, end and spelling of each word in a run of characters that has no spaces."""
     pieces: list[list[int]] = []

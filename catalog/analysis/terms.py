@@ -15,9 +15,7 @@ from catalog.analysis.stemming import cyrillic_stems, stem
 BOUNDARY: Final = "|"
 FROM_CYRILLIC: Final = "^"
 _FROM_LATIN = "~"
-_CACHED_CHUNKS = 120_000
 _CACHED_LENGTH = 80
-_CACHED_VALUES = 40_000
 _CACHED_VALUE_LENGTH = 300
 
 
@@ -44,7 +42,7 @@ def _cyrillic_terms(spelling: str, word: str) -> str:
     return f" {FROM_CYRILLIC}".join([" ".join(cyrillic_stems(word)), *cyrillic_skeletons(spelling)]) + " "
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=1000)
 def sought(spelling: str) -> Sought:
     """Return the terms that find a word in any inflection and either script."""
     word = exact(spelling)
@@ -78,6 +76,8 @@ def sought_prefixes(spelling: str) -> Sought:
 class _Chunks(dict[str, tuple[str, str]]):
     """The analysis of each run of characters between spaces, so that a known one costs a single look-up."""
 
+    limit = 80_000
+
     def __missing__(self, chunk: str) -> tuple[str, str]:
         if not (plain := plain_word(chunk)):
             found = _analyse_chunk(chunk)
@@ -86,7 +86,7 @@ class _Chunks(dict[str, tuple[str, str]]):
         else:
             found = f"{plain} ", _loose_terms(plain) if plain.isascii() else _cyrillic_terms(plain, plain)
         if len(chunk) <= _CACHED_LENGTH:
-            if len(self) >= _CACHED_CHUNKS:
+            if len(self) >= self.limit:
                 self.clear()
             self[chunk] = found
         return found
@@ -100,12 +100,14 @@ def _analyse_chunk(chunk: str) -> tuple[str, str]:
     return exact(" ".join(words)) + " " if words else "", loose
 
 
-loose_terms = lru_cache(maxsize=30_000)(_loose_terms)
+loose_terms = lru_cache(maxsize=6000)(_loose_terms)
 _analysed = _Chunks().__getitem__
 
 
 class _Values(dict[str, tuple[str, str]]):
     """Names, subjects, publishers and notes recur from record to record, and a title is needed several times over."""
+
+    limit = 12_000
 
     def __missing__(self, value: str) -> tuple[str, str]:
         forms = loose = ""
@@ -113,13 +115,18 @@ class _Values(dict[str, tuple[str, str]]):
             forms += more_forms
             loose += more_loose
         if len(value) <= _CACHED_VALUE_LENGTH:
-            if len(self) >= _CACHED_VALUES:
+            if len(self) >= self.limit:
                 self.clear()
             self[value] = forms, loose
         return forms, loose
 
 
 _analysed_value = _Values().__getitem__
+
+
+def remember_few() -> None:
+    """Shrink the caches for a process that serves pages. It meets new words slowly, and would grow for hours."""
+    _Chunks.limit, _Values.limit = 5000, 2000
 
 
 def analyse(values: list[str]) -> tuple[str, str]:

@@ -62,7 +62,7 @@ def highlight(query: Query, text: str, index: str | None = None) -> list[tuple[i
     return _merged(spans)
 
 
-@lru_cache(maxsize=30_000)
+@lru_cache(maxsize=12_000)
 def _terms(chunk: str) -> tuple[str, ...]:
     """Return every term by which a word in a run of characters without spaces can be matched."""
     if plain := plain_word(chunk):

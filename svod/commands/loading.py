@@ -5,10 +5,10 @@ from pathlib import Path
 
 import click
 
+from catalog.memory import collect_rarely
 from catalog.store import branches
 from catalog.store import loads as history
 from catalog.store.database import Store
-from catalog.workers import collect_rarely
 from indexer import loading, membership
 from marcio.entries import ReadOptions
 from marcio.errors import SvodError

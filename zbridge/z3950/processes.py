@@ -4,7 +4,6 @@ Sessions are long, so leaving it to the kernel would often put the busy ones on 
 also knows exactly how many there are, and replaces a worker that dies.
 """
 
-import gc
 import itertools
 import logging
 import os
@@ -19,6 +18,7 @@ from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 
+from catalog import memory
 from zbridge.databases import Databases
 from zbridge.z3950.server import Server
 
@@ -131,8 +131,7 @@ def _work(channel: socket.socket, opener: Opener) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     with opener() as databases:
         server = Server(databases)
-        # The collector need not walk the modules and their tables again, nor copy the pages shared with the parent.
-        gc.freeze()
+        memory.settle_to_serve()
         with suppress(ConnectionError):
             while (handed := socket.recv_fds(channel, _TICKET.size, 1))[0]:
                 ticket, descriptors = handed[:2]
