@@ -8,17 +8,14 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import msgspec
 import tantivy
 
 from catalog import layout
-from catalog.engines.embedded_facets import CODES, coded
-from catalog.engines.embedded_reading import NUDGE, TantivyReader, is_damage
+from catalog.engines.embedded_reading import TantivyReader, is_damage
+from catalog.engines.embedded_writing import STATE_ID, failures, schema, writing
 from catalog.engines.interface import (
-    Document,
-    EngineUnavailableError,
     IndexMismatchError,
     IndexMissingError,
     IndexState,
@@ -27,19 +24,8 @@ from catalog.engines.interface import (
     check_layout,
 )
 from catalog.engines.live import LiveReading
-from catalog.engines.plan import Match
-from catalog.layout import ID
 
-_STATE_ID = "!state"
 _GENERATION = "generation-"
-_COLUMN_ONLY = "column_only"
-# Tantivy reports a full disk only as a worker thread that failed.
-_ROOM = "Check that the disk has room."
-_HEAP_BYTES = 48_000_000
-
-# From 1900 on a newer edition gains up to 0.7% of its score, which orders ties and little else.
-_NUDGE_FROM = 1900 << layout.TIE_BITS
-_NUDGE_SCALE = 0.01 / (200 << layout.TIE_BITS)
 
 
 class _Live(msgspec.Struct):
@@ -59,10 +45,10 @@ class TantivyEngine(LiveReading):
 
     def state(self) -> IndexState:
         """Read the state, which is a document and so commits together with the others."""
-        stored = self.fetch([_STATE_ID])
+        stored = self.fetch([STATE_ID])
         if not stored:
             raise IndexMismatchError("has lost its position")
-        return msgspec.json.decode(stored[_STATE_ID], type=IndexState)
+        return msgspec.json.decode(stored[STATE_ID], type=IndexState)
 
     @contextmanager
     def snapshot(self) -> Iterator[Reader]:
@@ -81,7 +67,7 @@ class TantivyEngine(LiveReading):
         """Write to the live index, waiting for any other writer to finish."""
         with self._turn("write"):
             state = self.state()
-            with _writing(tantivy.Index.open(str(self._live_folder())), state) as writer:
+            with writing(tantivy.Index.open(str(self._live_folder())), state) as writer:
                 yield writer
 
     @contextmanager
@@ -104,7 +90,7 @@ class TantivyEngine(LiveReading):
 
     @contextmanager
     def _turn(self, name: str) -> Iterator[None]:
-        with _failures(self._folder):
+        with failures(self._folder):
             self._folder.mkdir(parents=True, exist_ok=True)
             lock = (self._folder / f"{name}.lock").open("w")
         with lock:
@@ -115,16 +101,16 @@ class TantivyEngine(LiveReading):
     def _new_generation(self, store_id: str) -> Iterator[Writer]:
         folder = self._folder / f"{_GENERATION}{secrets.token_hex(8)}"
         try:
-            with _failures(folder):
+            with failures(folder):
                 folder.mkdir()
-                index = tantivy.Index(_schema(), str(folder))
-            with _writing(index, IndexState(store_id)) as writer:
+                index = tantivy.Index(schema(), str(folder))
+            with writing(index, IndexState(store_id)) as writer:
                 writer.commit(writer.state)
                 yield writer
         except BaseException:
             shutil.rmtree(folder, ignore_errors=True)
             raise
-        with self._turn("write"), _failures(folder):
+        with self._turn("write"), failures(folder):
             _replace_durably(self._pointer, msgspec.json.encode(_Live(folder.name, layout.LAYOUT)))
             for other in set(self._folder.glob(f"{_GENERATION}*")) - {folder}:
                 shutil.rmtree(other, ignore_errors=True)
@@ -165,92 +151,6 @@ class TantivyEngine(LiveReading):
             index.reload()
             self._loaded = (commit, TantivyReader(index))
         return self._loaded[1]
-
-
-class _TantivyWriter:
-    def __init__(self, index: tantivy.Index, state: IndexState) -> None:
-        self.state = state
-        self._index = index
-        index.config_reader("manual")
-        # A text column cannot be declared without terms, so sort keys get a tokenizer that drops them all.
-        whole = tantivy.TextAnalyzerBuilder(tantivy.Tokenizer.raw())
-        index.register_fast_field_tokenizer(_COLUMN_ONLY, whole.build())
-        nothing = tantivy.TextAnalyzerBuilder(tantivy.Tokenizer.raw()).filter(tantivy.Filter.remove_long(0))
-        index.register_tokenizer(_COLUMN_ONLY, nothing.build())
-        self._writer = index.writer(_HEAP_BYTES, 1)
-        # A commit that was cut short leaves files under names that the next one needs.
-        self._writer.garbage_collect_files()
-
-    def put(self, document: Document) -> None:
-        fields: dict[str, Any] = document.fields
-        nudge = min(max(fields.get(layout.NEWEST, 0) - _NUDGE_FROM, 0) * _NUDGE_SCALE, 0.01)
-        own: dict[str, object] = {ID: document.id, NUDGE: nudge}
-        for name, column in CODES.items():
-            if values := fields.get(name):
-                own[name], own[column] = coded(values)
-        try:
-            if not document.is_new:
-                self._writer.delete_documents_by_term(ID, document.id)
-            self._writer.add_json(document.as_json(**own).decode())
-        except ValueError as error:
-            raise EngineUnavailableError(f"The search index cannot take {document.id}: {error} {_ROOM}") from None
-
-    def remove(self, match: Match) -> None:
-        with _failures("its folder"):
-            self._writer.delete_documents_by_query(self.reader().query(match))
-
-    def reader(self) -> TantivyReader:
-        with _failures("its folder"):
-            self._index.reload()
-        return TantivyReader(self._index)
-
-    def commit(self, state: IndexState) -> None:
-        self.put(Document(_STATE_ID, state.position, msgspec.json.encode(state), {}))
-        with _failures("its folder"):
-            self._writer.commit()
-
-    def close(self) -> None:
-        self._writer.wait_merging_threads()
-
-
-@contextmanager
-def _writing(index: tantivy.Index, state: IndexState) -> Iterator[_TantivyWriter]:
-    with _failures("its folder"):
-        writer = _TantivyWriter(index, state)
-    try:
-        yield writer
-    finally:
-        with _failures("its folder"):
-            writer.close()
-
-
-@contextmanager
-def _failures(place: object) -> Iterator[None]:
-    try:
-        yield
-    except (OSError, ValueError) as error:
-        raise EngineUnavailableError(f"The search index cannot be written to {place}: {error}") from None
-
-
-def _schema() -> tantivy.Schema:
-    builder = tantivy.SchemaBuilder()
-    builder.add_text_field(ID, stored=True, tokenizer_name="raw", index_option="basic")
-    builder.add_float_field(NUDGE, fast=True)
-    for name, kind in layout.FIELDS.items():
-        if kind == "stored":
-            builder.add_bytes_field(name, stored=True)
-        elif kind == "integer":
-            builder.add_integer_field(name, fast=True)
-        elif kind == "facet":
-            builder.add_text_field(name, tokenizer_name="raw", index_option="basic")
-            builder.add_integer_field(CODES[name], fast=True)
-        elif kind in ("heading", "sort"):
-            tokenizer = _COLUMN_ONLY if kind == "sort" else "raw"
-            builder.add_text_field(name, fast=True, tokenizer_name=tokenizer, index_option="basic")
-        else:
-            detail = "position" if kind == "positions" else "basic"
-            builder.add_text_field(name, tokenizer_name="whitespace", index_option=detail)
-    return builder.build()
 
 
 def _stamp(path: Path) -> object:
