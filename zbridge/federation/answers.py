@@ -10,7 +10,6 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterable
-from contextlib import closing, suppress
 from pathlib import Path
 from typing import Final
 
@@ -18,7 +17,7 @@ import msgspec
 
 from catalog import packing
 from catalog.query import Query
-from catalog.store.database import listed, transaction
+from catalog.store.database import configure, listed, transaction
 from marcio.dialects import published
 from marcio.record import Record
 from zbridge.federation import asking, failures
@@ -36,7 +35,7 @@ _FRESH_FAILURE_SECONDS: Final = 5
 _MOST_ROWS: Final = 50_000
 # `stale` is when a new search stops taking the row. Until its `outcome` is in, that is when the asker is given up on.
 _SCHEMA: Final = """
-    PRAGMA journal_mode = WAL;
+    PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;
     CREATE TABLE IF NOT EXISTS answers (key TEXT UNIQUE, at REAL, stale REAL, outcome BLOB);
     CREATE TABLE IF NOT EXISTS records (key TEXT UNIQUE, at REAL, record BLOB);
     CREATE INDEX IF NOT EXISTS answers_by_time ON answers (at);
@@ -60,10 +59,9 @@ class Answers:
 
     def __init__(self, data: Path | None) -> None:
         path = (data or _private_folder()) / FILE_NAME
-        if not path.exists():
-            _create(path)
+        path.touch(0o600)
         self._file = sqlite3.connect(path, isolation_level=None, timeout=10, check_same_thread=False)
-        self._file.execute("PRAGMA synchronous = NORMAL")
+        configure(self._file, _SCHEMA)
         self._lock = threading.Lock()
 
     def look(self, target: Target, query: Query, count: int, route: Route, since: float) -> Outcome | None:
@@ -119,14 +117,6 @@ class Answers:
                 self._file.execute(
                     f"DELETE FROM {table} WHERE rowid <= (SELECT max(rowid) FROM {table}) - {_MOST_ROWS}"
                 )
-
-
-def _create(path: Path) -> None:
-    """Of processes that start at once, the first to link its finished file wins."""
-    with tempfile.NamedTemporaryFile(dir=path.parent) as draft, suppress(FileExistsError):
-        with closing(sqlite3.connect(draft.name)) as file:
-            file.executescript(_SCHEMA)
-        os.link(draft.name, path)
 
 
 def _private_folder() -> Path:
