@@ -94,3 +94,10 @@ def test_axe_finds_no_serious_fault_and_nothing_overflows(page, url, screen):
         page.goto(url + path)
         faults += serious_faults(page)
     assert not faults
+
+
+def test_the_advanced_form_leaves_room_for_a_title_on_every_screen(page, url):
+    page.goto(f"{url}/advanced?lang=ru")
+    for width in range(360, 1400, 40):
+        page.set_viewport_size({"width": width, "height": 800})
+        assert page.locator("[name=text]").first.bounding_box()["width"] >= 200, width
