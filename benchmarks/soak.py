@@ -5,7 +5,8 @@
 Two branches start with a part of the benchmark set each. Every load then gives one of them the next part as its whole
 export, so records are added and withdrawn all the time while the catalogue's size stays within bounds. Each client
 takes pages, the API, SRU, OAI-PMH and Z39.50 by lot. Memory is the proportional set size of all the server's
-processes, and `own` leaves out mapped files. It exits 1 after any 5xx, broken connection, diagnostic or failed load.
+processes, and `own` leaves out mapped files. It exits 1 after any 5xx, broken connection, diagnostic or failed load,
+or if `own` is not level: the last quarter's median may be at most 1.05 times the second's.
 SVOD_* variables reach the server, so it runs on Elasticsearch too. It needs Linux.
 """
 
@@ -34,6 +35,7 @@ from zbridge.pqf import parse_pqf
 from zbridge.z3950.client import Client, ClientError
 
 _PARTS, _INTERVALS = 7, 20
+_LEVEL = 1.05
 _BRANCHES = ("north", "south")
 _PATHS = (
     ("pages", "/"),
@@ -122,7 +124,8 @@ def memory(session: int) -> tuple[float, float, int]:
     return sizes["Pss"] / 1024, (sizes["Pss"] - sizes["Pss_File"]) / 1024, descriptors
 
 
-def soak(sources: list[Iterator[Outcome]], server: int, seconds: float) -> Counter[Outcome]:
+def soak(sources: list[Iterator[Outcome]], server: int, seconds: float) -> tuple[Counter[Outcome], float]:
+    """Return the outcomes, and how many times the server's own memory grew."""
     tallies, stop, own = [Counter[Outcome]() for _ in sources], Event(), []
 
     def drain(source: Iterator[Outcome], tally: Counter[Outcome]) -> None:
@@ -148,8 +151,8 @@ def soak(sources: list[Iterator[Outcome]], server: int, seconds: float) -> Count
         statistics.median(own[start : start + _INTERVALS // 4]) for start in range(0, _INTERVALS, _INTERVALS // 4)
     ]
     print(f"\nOwn memory by quarters: {', '.join(f'{size:.0f}' for size in quarters)} MB.")
-    print(f"The last is {quarters[3] / quarters[1]:.2f} times the second.\n")
-    return sum(tallies, Counter())
+    print(f"The last is {(growth := quarters[3] / quarters[1]):.2f} times the second.\n")
+    return sum(tallies, Counter()), growth
 
 
 def failures(seen: Counter[Outcome]) -> int:
@@ -177,14 +180,14 @@ def main() -> None:
                         sys.exit("The server did not start.")
                     log = reader.submit(server.stderr.read)
                     clients = [requests(seed, port, z_port, words) for seed in range(arguments.clients)]
-                    seen = soak([loading, *clients], server.pid, arguments.minutes * 60)
+                    seen, growth = soak([loading, *clients], server.pid, arguments.minutes * 60)
                 finally:
                     server.terminate()
     print("| Kind | Status | Count |\n| --- | --- | --- |")
     for (kind, status), count in sorted(seen.items()):
         print(f"| {kind} | {status} | {count:,} |")
     print(f"\nThe server ended with status {server.returncode}, and logged: {log.result() or 'nothing.'}")
-    sys.exit(1 if failures(seen) or server.returncode else 0)
+    sys.exit(1 if failures(seen) or server.returncode or growth > _LEVEL else 0)
 
 
 if __name__ == "__main__":

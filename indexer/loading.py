@@ -82,6 +82,7 @@ def load(store: Store, request: LoadRequest, progress: Progress | None = None) -
             if objection:
                 stage.summary.remarks.append(objection)
             load_id = None if request.dry_run else _commit(stage, gone, objection, request, progress)
+        # The files may have been written to while they were read.
         if load_id and signed == repeats.signature(request.files, *circumstances):
             repeats.remember(store, branch.code, signed, load_id, stage.summary)
     return LoadResult(load_id, branch.code, stage.summary, examples)
