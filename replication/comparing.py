@@ -6,6 +6,7 @@ import sqlite3
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 
 from catalog import packing
@@ -16,10 +17,15 @@ from indexer.staging import nameless_id
 from marcio import dialects, reading, writing
 from marcio.entries import Entry, ReadOptions, Rejected
 from marcio.errors import SvodError
-from marcio.record import Record
+from marcio.record import Field, Record
 
 _OLD, _NEW = 0, 1
+# Of the records that share an ALKOD, so many on each side are weighed against each other.
+_MOST_NAMESAKES = 200
 _REFERENCE = re.compile("&#x([0-9A-Fa-f]{2,6});")
+
+# The old record's key, both contents, and the new one's format and encoding.
+_Pair = tuple[str, bytes, bytes, str, str]
 
 
 @dataclass(frozen=True)
@@ -47,9 +53,10 @@ class Comparison:
 
     def __post_init__(self) -> None:
         self._db.executescript(
-            """CREATE TABLE records (seq INTEGER PRIMARY KEY, side, key, digest, code, packed, format, encoding);
+            """CREATE TABLE records (
+                   seq INTEGER PRIMARY KEY, side, key, digest, code, copies, packed, format, encoding);
                CREATE INDEX by_key ON records (key, side); CREATE INDEX by_digest ON records (digest, side);
-               CREATE INDEX by_code ON records (code, side);"""
+               CREATE INDEX by_code ON records (code, side); CREATE INDEX by_copies ON records (copies, side);"""
         )
 
     def close(self) -> None:
@@ -76,11 +83,17 @@ class Comparison:
     def _add(self, side: int, key: str, record: Record, format: str, encoding: str) -> None:
         ignored = occurrences.tags("bookkeeping", record.dialect)
         content = sorted(one for one in occurrences.occurrences(record) if one[0] not in ignored)
-        row = side, key, packing.digest(packing.encode(content)), packing.pack(record), format, encoding
-        self._db.execute("INSERT INTO records VALUES (NULL, ?, ?, ?, NULL, ?, ?, ?)", row)
+        copies = "\n".join(sorted(filter(None, (copy.inventory_number for copy in dialects.holdings(record, "")))))
+        row = side, key, packing.digest(packing.encode(content)), copies, packing.pack(record), format, encoding
+        self._db.execute("INSERT INTO records VALUES (NULL, ?, ?, ?, NULL, ?, ?, ?, ?)", row)
 
     def differences(self) -> Iterator[Difference]:
         """Yield the changes, then the deletions, then the new records."""
+        # Numbers that several records have, as the "1" of each issue's first copy, name none of them.
+        self._db.execute(
+            """UPDATE records SET copies = ''
+               WHERE copies != '' AND copies IN (SELECT copies FROM records GROUP BY copies, side HAVING count() > 1)"""
+        )
         for columns in (("key", "digest"), ("digest",)):
             for _ in self._pairs(*columns):
                 pass
@@ -88,8 +101,10 @@ class Comparison:
         for seq, packed in self._left("seq, packed"):
             self._db.execute("UPDATE records SET code = ? WHERE seq = ?", (_profile(unpack_record(packed)).code, seq))
         yield from self._changes(self._pairs("key", "code"))
+        yield from self._changes(self._closest_namesakes())
         yield from self._changes(self._pairs("code"))
-        yield from self._changes(self._pairs("key", only=_is_correction))
+        for column in ("key", "copies"):
+            yield from self._changes(self._pairs(column, only=_is_correction))
         for key, code in self._left("key, code", _OLD):
             yield Difference(Deleted(key or code), None)
         for key, packed in self._left("key, packed", _NEW):
@@ -105,9 +120,7 @@ class Comparison:
             yield from (row[1:] for row in rows)
             last = rows[-1][0]
 
-    def _pairs(
-        self, *columns: str, only: Callable[[str, bytes, bytes], bool] = lambda *_: True
-    ) -> Iterator[tuple[str, bytes, bytes, str, str]]:
+    def _pairs(self, *columns: str, only: Callable[[str, bytes, bytes], bool] = lambda *_: True) -> Iterator[_Pair]:
         """Take out the records that agree in some columns, and yield each pair's key, contents and new carrier."""
         condition = " AND ".join(f"{column} = ?" for column in columns)
         query = (
@@ -121,10 +134,29 @@ class Comparison:
                 self._db.execute("DELETE FROM records WHERE seq IN (?, ?)", (seq, old[0]))
                 yield old[1], old[2], packed, format, encoding
 
-    def _changes(self, pairs: Iterable[tuple[str, bytes, bytes, str, str]]) -> Iterator[Difference]:
+    def _closest_namesakes(self) -> Iterator[_Pair]:
+        """Where several records have one ALKOD, take out first the pairs that differ in the fewest fields."""
+        shared = "SELECT code FROM records GROUP BY code HAVING count() > 2 AND min(side) != max(side)"
+        query = f"""SELECT seq, packed, coalesce(nullif(key, ''), code), format, encoding FROM records
+                    WHERE code = ? AND side = ? LIMIT {_MOST_NAMESAKES}"""
+        for (code,) in self._db.execute(shared).fetchall():
+            olds, news = ({row[0]: row[1:] for row in self._db.execute(query, (code, side))} for side in (_OLD, _NEW))
+            sample = unpack_record(next(iter(news.values()))[0])
+            fields = {seq: _plain_fields(self._as_seen(row[0], sample)) for seq, row in olds.items()}
+            fields |= {seq: _plain_fields(unpack_record(row[0])) for seq, row in news.items()}
+            for old, new in sorted(product(olds, news), key=lambda pair: len(fields[pair[0]] ^ fields[pair[1]])):
+                if old in olds and new in news:
+                    self._db.execute("DELETE FROM records WHERE seq IN (?, ?)", (old, new))
+                    (old_packed, key, _, _), (new_packed, _, format, encoding) = olds.pop(old), news.pop(new)
+                    yield key, old_packed, new_packed, format, encoding
+
+    def _as_seen(self, old_packed: bytes, new: Record) -> Record:
+        return recasting.seen_in(self.adapt(unpack_record(old_packed), new), new.dialect)
+
+    def _changes(self, pairs: Iterable[_Pair]) -> Iterator[Difference]:
         for key, old_packed, new_packed, format, encoding in pairs:
             new = unpack_record(new_packed)
-            old = recasting.seen_in(self.adapt(unpack_record(old_packed), new), new.dialect)
+            old = self._as_seen(old_packed, new)
             new = _with_characters_of(old, new)
             if changes := _real_changes(old, new, format, encoding):
                 yield Difference(Changed(key, new.dialect, changes), new)
@@ -134,9 +166,15 @@ def _profile(record: Record) -> matching.Profile:
     return matching.profile(dialects.describe(record))
 
 
+def _plain_fields(record: Record) -> set[Field]:
+    ignored = occurrences.tags("bookkeeping", record.dialect)
+    return {occurrences.normal(one, record.dialect) for one in record.fields if one[0] not in ignored}
+
+
 def _is_correction(_: str, old: bytes, new: bytes) -> bool:
-    """An id may be a mere running number. It names one record if the two are revisions, or share most fields."""
-    one, other = unpack_record(old), unpack_record(new)
+    """Ids and inventory numbers get reused. One names a record if the two are revisions, or share most fields."""
+    other = unpack_record(new)
+    one = recasting.seen_in(unpack_record(old), other.dialect)
     shared = len(set(one.fields) & set(other.fields))
     return 3 * shared >= 2 * len(one.fields) or matching.is_revision(_profile(one), _profile(other))
 

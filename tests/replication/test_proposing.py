@@ -5,10 +5,11 @@ import pytest
 from catalog.changes import Deleted
 from catalog.store import outbox, rights
 from catalog.store.rights import Rights
+from indexer import occurrences
 from marcio import dialects, writing
 from marcio.entries import ReadOptions
 from marcio.errors import SvodError
-from marcio.record import IRBIS, Record
+from marcio.record import IRBIS, RUSMARC, Record
 from replication import delta, proposing
 from tests.network import book, shelf
 from tests.replication.hubs import Replica, changed, with_change
@@ -28,6 +29,10 @@ def north(hub, tmp_path):
 @pytest.fixture
 def tides(hub, north):
     return hub.alkod("north", "1")
+
+
+def renumbered(records):
+    return [occurrences.with_id(one, f"local{n}") for n, one in enumerate(records)]
 
 
 def items(proposed):
@@ -51,8 +56,40 @@ def test_a_reordered_export_gives_an_empty_delta(north, dialect, format, encodin
 def test_records_are_paired_by_alkod_when_the_system_has_renumbered_them(north, tides):
     records = north.export()
     records[tides] = with_change(records[tides], SHELVED, LENT)
-    renumbered = [with_change(one, f"001 {alkod}", f"001 {n}") for n, (alkod, one) in enumerate(records.items())]
-    assert items(north.propose(renumbered)) == [changed(tides, (SHELVED, LENT))]
+    assert items(north.propose(renumbered(records.values()))) == [changed(tides, (SHELVED, LENT))]
+
+
+@pytest.mark.parametrize("dialect", [None, IRBIS, RUSMARC])
+@pytest.mark.parametrize("order", [list, reversed])
+def test_renumbered_editions_that_share_a_code_are_not_taken_for_each_other(hub, north, dialect, order):
+    hub.load("north", [book(f"s{n}", "Waves", f"490 0 $aSea library ;$v{n}", f"852   $p{n}") for n in (7, 8, 9)])
+    north.catch_up(hub)
+    records = north.export(dialect)
+    assert north.propose(renumbered(order(records.values()))).file is None
+    del records[gone := hub.alkod("north", "s7")]
+    assert items(north.propose(renumbered(order(records.values())))) == [Deleted(gone)]
+
+
+@pytest.mark.parametrize("dialect", [None, IRBIS, RUSMARC])
+def test_a_renumbered_record_with_a_corrected_title_is_known_by_its_copies(hub, north, dialect):
+    hub.load("north", [book("w", "Wvaes of the sea", "650  0$aWaves", "852   $p77")])
+    north.catch_up(hub)
+    records, old = north.export(dialect), hub.alkod("north", "w")
+    fields = [(tag, text.replace("Wvaes of the sea", "Breakers")) for tag, text in records[old].fields]
+    records[old] = Record(records[old].dialect, records[old].leader, fields)
+    north.propose(renumbered(records.values()))
+    north.send(hub)
+    assert dialects.describe(hub.record(old).record).title == "Breakers"
+    assert (hub.leads_to(old), hub.copies(old)) == (hub.alkod("north", "w"), [("north", "77", "")])
+
+
+def test_an_inventory_number_that_several_records_have_pairs_none(hub, north):
+    volumes = [book(f"v{n}", f"Works.$nVol. {n}", "650  0$aWaves", "852   $anorth$p5") for n in (1, 2, 3)]
+    hub.load("north", volumes[:2])
+    north.catch_up(hub)
+    records = north.export()
+    del records[hub.alkod("north", "v1")]
+    assert north.propose([*records.values(), volumes[2]]).counts == {"Deleted": 1, "Created": 1}
 
 
 def test_an_edit_in_irbis_and_cp1251_reaches_the_hub_without_the_encodings_losses(hub, north, tides):
