@@ -14,7 +14,8 @@ from indexer.merging import in_known_dialect
 from indexer.preparing import prepare
 from indexer.regrouping import Arrival
 from indexer.screening import working_field
-from marcio.record import Record
+from marcio import dialects
+from marcio.record import Field, Record
 
 _REMARKS = 50
 # What a branch with no rights set gets for a change that is not its own. It has no working field.
@@ -92,6 +93,7 @@ def put(sender: Sender, branch: Branch, local_id: str, record: Record, old: Cont
 def create(sender: Sender, item: Created, base: int | None, empty_tags: frozenset[str]) -> None:
     """Take a new record. `base` is the position at which the sender did not find it in the catalogue."""
     assert sender.branch
+    item = _without_others_copies(sender, item)
     if occurrences.is_empty(in_known_dialect(item.record, sender.branch), empty_tags):
         sender.outcome.empty += 1
     elif sent_before := sender.own(item.key):
@@ -99,6 +101,22 @@ def create(sender: Sender, item: Created, base: int | None, empty_tags: frozense
     elif sender.may(item, is_own=True):
         sender.outcome.created += 1
         _note_rivals(sender, put(sender, sender.branch, item.key, item.record, None), base)
+
+
+def _without_others_copies(sender: Sender, item: Created) -> Created:
+    """A record that began as one of the union's brings other branches' copies along. They are not the sender's."""
+    others = {code.casefold() for code in sender.branches if code != sender.code}
+    record = item.record
+
+    def lists_others(fields: list[Field]) -> bool:
+        copies = dialects.holdings(Record(record.dialect, "", fields), "")
+        return any(copy.branch.casefold() in others for copy in copies)
+
+    if not lists_others(record.fields):
+        return item
+    sender.remark(f"{item.key}: other branches' copies are left out of the new record.")
+    kept = [field for field in record.fields if not lists_others([field])]
+    return Created(item.key, Record(record.dialect, record.leader, kept))
 
 
 def _send_again(sender: Sender, item: Created, old: Contribution) -> None:

@@ -96,6 +96,12 @@ def test_two_branches_that_create_one_record_get_the_higher_ones_description(hub
     assert hub.conflicts() == [("same-record", "north", "south")]
 
 
+def test_a_new_record_does_not_make_other_branches_copies_the_senders(hub, alkod):
+    outcome = hub.send("south", Created("x", book("x", "Tides", copy("centre", 1), copy("south", 5), copy("DLC", 6))))
+    assert sorted(hub.copies(hub.alkod("south", "x"))) == [("south", n, "available") for n in "56"]
+    assert outcome.remarks == ["x: other branches' copies are left out of the new record."]
+
+
 def test_two_different_records_with_one_alkod_are_made_distinct(hub, alkod):
     for code, isbn, series in (
         ("north", "9780306406157", "Sea library ;$v1"),
