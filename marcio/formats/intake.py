@@ -20,6 +20,7 @@ CUT_OFF: Final = "The file ends in the middle of this record."
 _TAG: Final = itemgetter(0)
 _TEXT: Final = itemgetter(1)
 _ID: Final = "001"
+_IRBIS_ID: Final = "903"
 _NO_INDICATORS: Final = re.compile(r"\x1e(?![^\x1e\x1f]{2}\x1f)")
 _ODD_CODE: Final = re.compile(r"\x1f[^0-9a-z]")
 _NO_ID: Final = Fault("no-id", "The record has no id of its own.")
@@ -95,6 +96,7 @@ class Intake:
         )
         if dialect == IRBIS:
             record = Record(dialect, leaders.neutral(leader, dialect), fields if known or not leader else _bare(fields))
+            faults += _repeated(tags, _IRBIS_ID)
         else:
             if not leader:
                 faults += (Fault("bad-leader", "The record has no leader, and is taken for a book."),)
@@ -140,10 +142,14 @@ def _bare(fields: list[Field]) -> list[Field]:
     return [(tag, text[2:] if _INDICATORS.match(text) and not tag.startswith("00") else text) for tag, text in fields]
 
 
+def _repeated(tags: list[str], id_tag: str) -> tuple[Fault, ...]:
+    if tags.count(id_tag) < 2:
+        return ()
+    return (Fault("repeated-id", f"Field {id_tag} is repeated, as if two records ran together. The first is the id."),)
+
+
 def _marc_faults(tags: list[str], fields: list[Field]) -> tuple[Fault, ...]:
-    faults: tuple[Fault, ...] = ()
-    if tags.count(_ID) > 1:
-        faults += (Fault("repeated-id", f"Field {_ID} is repeated. The first is the record's id."),)
+    faults = _repeated(tags, _ID)
     if not "".join(tags).encode().isdigit():
         faults += _fault("letter-tag", "A tag is not a number", (tag for tag in tags if not tag.isdigit()))
     first_data = 0

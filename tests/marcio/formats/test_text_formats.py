@@ -19,6 +19,11 @@ def test_irbis_text_is_the_same_in_any_encoding_and_line_ending(encoding, line_b
     assert records(f"\n{IRBIS}\n{IRBIS}".replace("\n", line_break).encode(encoding)) == [CARD, CARD]
 
 
+def test_irbis_records_that_run_together_are_reported():
+    [entry] = entries("#903: 1\n#200: ^AOne\n#903: 2\n#200: ^ATwo\n*****\n")
+    assert (entry.record.local_id, kinds(entry)) == ("1", ["repeated-id"])
+
+
 def test_an_irbis_line_without_a_tag_continues_its_field():
     [entry] = entries("#903: 1\n#331: One\ntwo\n*****")
     assert (entry.record.first("331"), kinds(entry)) == ("One\ntwo", ["continued-line"])
