@@ -23,6 +23,7 @@ from marcio import dialects, reading
 from marcio.entries import ReadOptions
 from marcio.errors import SvodError
 from marcio.formats.intake import READERS_VERSION
+from marcio.formats.sources import shown_name
 from marcio.record import Field, Record
 
 _EXAMPLES = 10
@@ -167,7 +168,7 @@ def _commit(stage: Stage, gone: list[int], objection: str, request: LoadRequest,
         if not branches.find(store, stage.branch.code):
             branches.save(store, stage.branch)
         recipe.stamp(store)
-        names = ", ".join(Path(file).name for file in request.files)
+        names = ", ".join(shown_name(Path(file).name) for file in request.files)
         cause = causes.add(store, request.actor, "load", names, stage.branch.code)
         load_id = loads.begin(store, cause, stage.branch.code, summary, stage.notes())
         if objection:

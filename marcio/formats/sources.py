@@ -67,9 +67,12 @@ def on_disk(path: Path) -> Source:
             (on_disk(other) for other in sorted(path.parent.iterdir()) if _stem_and_suffix(other.name) == wanted), None
         )
 
-    # A name from an old Windows archive may not be UTF-8, and could then be neither stored nor shown.
-    name = os.fsencode(path).decode(errors="replace")
-    return Source(name, lambda: path.open("rb"), beside, path)
+    return Source(shown_name(path), lambda: path.open("rb"), beside, path)
+
+
+def shown_name(path: str | Path) -> str:
+    """A name from an old Windows archive may not be UTF-8, and could then be neither stored nor shown."""
+    return os.fsencode(path).decode(errors="replace")
 
 
 def files_in(folder: Path) -> Iterator[Path]:

@@ -1,4 +1,5 @@
 import io
+import os
 
 import pytest
 
@@ -262,3 +263,9 @@ def test_a_database_whose_titles_are_not_found_is_pointed_to_a_mapping(network):
     untitled = [record(f"001 {n}", f"500   $aNote {n}") for n in range(3)]
     assert network.load("north", [*shelf(3), *untitled]).remarks == []
     assert "3 of the records have no title" in network.load("south", untitled).remarks[0]
+
+
+def test_a_file_whose_name_is_not_utf_8_is_loaded(network):
+    file = write_file(network.folder / os.fsdecode("кат.mrc".encode("cp1251")), shelf(2))
+    assert network.load_files("north", [file]).added == 2
+    assert loads.history(network.store)[0].files == "\ufffd\ufffd\ufffd.mrc"
