@@ -86,6 +86,7 @@ class Profile(msgspec.Struct, frozen=True, array_like=True, gc=False):
     numbers: tuple[str, ...]
     documents: tuple[str, ...]
     controls: tuple[str, ...]
+    second_initial: str = ""
 
 
 def profile(description: Description) -> Profile:
@@ -127,7 +128,15 @@ def profile(description: Description) -> Profile:
         numbers,
         documents,
         tuple(d.control_numbers[:_MOST_NUMBERS]),
+        _second_initial(d) if e.title in GENERIC_TITLES else "",
     )
+
+
+def _second_initial(d: Description) -> str:
+    """Under a title such as "Poems" only the name tells A. K. Tolstoy from A. N. Tolstoy."""
+    heading = next((name.text for name in d.names if name.main and name.kind == "person"), "")
+    given = words(heading.partition(",")[2])
+    return given[1][0] if len(given) > 1 else ""
 
 
 def _is_known_by_code(d: Description) -> bool:

@@ -11,6 +11,8 @@ from indexer.matching._wording import SMALL_WORDS, alike, are_unvowelled, conson
 
 _LONG_NAME: Final = 12
 _REVISED: Final = vocabulary(RULES["words"]["revised"])
+_TRANSLATED: Final = vocabulary(RULES["words"]["translated"])
+_NO_NAMES: Final = SMALL_WORDS | _TRANSLATED
 _COMMON: Final = SMALL_WORDS | vocabulary(RULES["words"]["common_in_publishers"])
 
 
@@ -56,9 +58,11 @@ def _same_initial(one: str, other: str) -> bool:
 
 def author(a: Profile, b: Profile) -> str:
     """Compare the persons, wherever each record names them."""
+    is_by_others = a.has_author and b.has_author and a.persons and b.persons
+    if is_by_others and a.title in GENERIC_TITLES and b.title in GENERIC_TITLES and _are_namesakes(a, b):
+        return "names_differ"
     if a.persons and b.persons and a.persons[0] == b.persons[0]:
         return "author_same"
-    is_by_others = a.has_author and b.has_author and a.persons and b.persons
     if is_by_others and not _is_named(a.persons[0], b) and not _is_named(b.persons[0], a):
         shares_others = not set(a.persons).isdisjoint(b.persons)
         is_akin = _read_the_same(a, b) or (_surname(a) == _surname(b) and extent(a, b) == "extent_same")
@@ -68,15 +72,31 @@ def author(a: Profile, b: Profile) -> str:
     return "names_differ" if a.persons and b.persons else ""
 
 
+def _are_namesakes(a: Profile, b: Profile) -> bool:
+    """Whether two authors differ only by a second initial, or as Ivanov does from Ivanova."""
+    if a.persons[0] == b.persons[0]:
+        return bool(a.second_initial and b.second_initial) and not _same_initial(a.second_initial, b.second_initial)
+    return any(f"{_surname(p)}a" == _surname(other) and _is_named(p.persons[0], other) for p, other in ((a, b), (b, a)))
+
+
 def contributors(a: Profile, b: Profile) -> str:
     """Compare the translators, editors or performers of one author's work, unless the extent settles the matter."""
-    if len(a.persons) < 2 or len(b.persons) < 2 or a.persons[0] != b.persons[0] or extent(a, b) == "extent_same":
+    if len(a.persons) < 2 or len(b.persons) < 2 or a.persons[0] != b.persons[0]:
+        return ""
+    if extent(a, b) == "extent_same" and not _are_two_translations(a, b):
         return ""
     if a.material == b.material == "video":
         # Each library picks its own few out of a film's credits.
         return ""
     is_shared = any(_is_named(person, other) for p, other in ((a, b), (b, a)) for person in p.persons[1:])
     return "" if is_shared else "contributors_differ"
+
+
+def _are_two_translations(a: Profile, b: Profile) -> bool:
+    """A publisher's series may print two translations of a classic on as many pages."""
+    if any(_TRANSLATED.isdisjoint(p.responsibility.split()) for p in (a, b)):
+        return False
+    return all(unmatched(p.responsibility, other.responsibility, _NO_NAMES) for p, other in ((a, b), (b, a)))
 
 
 def measure(a: Profile, b: Profile) -> str:

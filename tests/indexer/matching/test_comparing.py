@@ -46,6 +46,15 @@ ONE_EDITION = {
     "pages across a gathering": (book(extent="321 с."), book()),
     "ISBN-10": (book(isbn=ISBN_10), book(isbn=ISBN)),
     "ISBN and little else": (bare(title="Мертвые души", year="1985", isbn=ISBN_10), book(isbn=ISBN)),
+    "one translation, with other added entries": (
+        book("700 1 $aЛозинский, М.", responsibility="пер. М. Лозинского"),
+        book("700 1 $aФаворский, В.", responsibility="пер. с англ. М. Лозинского ; ил. В. Фаворского"),
+    ),
+    "a poet's name more or less full": (
+        book(title="Избранное", author="Толстой, А.К."),
+        book(title="Избранное", author="Толстой, Алексей Константинович"),
+    ),
+    "a poet without a patronymic": (book(title="Стихи", author="Гоголь, Н."), book(title="Стихи")),
     "subtitle in one": (book(subtitle="поэма в прозе"), book()),
     "subtitle typed into the title": (book(title="Мертвые души. Похождения Чичикова"), book()),
     "genre typed into the title": (book(title="Мертвые души: поэма", extent=""), book(extent="")),
@@ -222,6 +231,22 @@ NOT_SURE = {
         book("700 1 $aЛозинский, М."),
         "contributors_differ",
     ),
+    "two translations of one length": (
+        book("700 1 $aПастернак, Б.", responsibility="пер. с англ. Б. Пастернака"),
+        book("700 1 $aЛозинский, М.", responsibility="перевод М. Лозинского"),
+        "contributors_differ",
+    ),
+    "poets with one first initial": (
+        book(title="Избранное", author="Толстой, А.К."),
+        book(title="Избранное", author="Толстой, Алексей Николаевич"),
+        "names_differ",
+    ),
+    "poets of one family": (
+        book(title="Стихи", author="Иванов, А. А.", responsibility="А. Иванов"),
+        book(title="Стихи", author="Иванова, А. А.", responsibility="А. Иванова"),
+        "names_differ",
+    ),
+    "teacher's book": (book(subtitle="підручник"), book(subtitle="книга для вчителя"), "subtitle_companion"),
     "later printing": (book(year="1986, c1985"), book(), "year_near"),
     "serial under a new start": (serial(year="1931-1975"), serial(year="1976-"), "year_of_serial"),
     "serial before and after a change": (
