@@ -22,6 +22,7 @@ from catalog.query import (
     Text,
     Years,
 )
+from catalog.searching.initials import spelt_out
 
 NO_MATCH = Terms(layout.KEYS, (layout.kind_key("none"),))
 
@@ -131,8 +132,8 @@ def _text(index: Index, leaf: Text) -> Match:
         return _code(index, leaf)
     if is_phrase(leaf):
         return _or_code(index, leaf, leaf.text, phrase_match(leaf.index, leaf))
-    chunks = dict.fromkeys(leaf.text.split())
-    parts = [_or_code(index, leaf, chunk, every(found)) for chunk in chunks if (found := _words(leaf, chunk))]
+    chunks, names = dict.fromkeys(leaf.text.split()), spelt_out(leaf)
+    parts = [_or_code(index, leaf, chunk, every(found)) for chunk in chunks if (found := _words(leaf, chunk, names))]
     if len(parts) > 1:
         return _or_code(index, leaf, leaf.text, every(parts))
     return parts[0] if parts else NO_MATCH
@@ -150,8 +151,12 @@ def _in_order(field: str, masks: list[str]) -> Match:
     return Pattern(field, masks[0]) if is_masked(masks[0]) else Terms(field, (masks[0],))
 
 
-def _words(leaf: Text, chunk: str) -> list[Match]:
-    return [_in_order(leaf.index, run) if run[1:] else word_match(leaf.index, run[0]) for run in runs(leaf, chunk)]
+def _words(leaf: Text, chunk: str, names: dict[str, list[Pattern]]) -> list[Match]:
+    found: list[Match] = []
+    for run in runs(leaf, chunk):
+        match = _in_order(leaf.index, run) if run[1:] else word_match(leaf.index, run[0])
+        found.append(_some([match, *names[run[0]]]) if run[0] in names else match)
+    return found
 
 
 def runs(leaf: Text, chunk: str) -> list[list[str]]:

@@ -125,6 +125,19 @@ def test_spelling_noise_is_ignored_but_different_letters_are_not(engine):
     )
 
 
+def test_initials_find_the_forenames_that_a_heading_spells_out(engine):
+    assert not mismatches(
+        engine,
+        """
+        Пушкин А. С. Евгений Онегин | Онегин пушкин а.с | А.С.Пушкин Онегин | Пушкин, А. Онегин -> onegin
+        author:(Пушкин А.С.) | author:(А. С. Пушкин) -> onegin tales
+        Chekhov, A. seagull | A. Chekhov seagull -> seagull
+        Толстой Л. Н. -> war wars
+        Пушкин В. Л. | Пушкин С. А. | Пушкин А. П. | title:(Онегин А. С.) | Сказки А. С. ->
+        """,
+    )
+
+
 def test_words_are_found_in_any_inflection(engine):
     assert not mismatches(
         engine,
