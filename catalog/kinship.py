@@ -50,9 +50,13 @@ def works(d: Description) -> list[str]:
 def as_whole(d: Description, local_id: str) -> list[str]:
     """Give the names by which parts may point to a record."""
     title = exact_forms(d.title)
-    names = [_name("id", local_id, each) for each in (title, exact_forms(local_id))] if local_id else []
+    titles = [title]
+    if d.material == "serial" and (d.part_number or d.part_name):
+        # Issues and articles give a journal's section as a part of its title.
+        titles.append(exact_forms(f"{d.title} {d.part_number} {d.part_name}"))
+    names = [_name("id", local_id, each) for each in (*titles, exact_forms(local_id))] if local_id else []
     if d.material == "serial":
-        return [*names, *(_name("issn", issn) for issn in d.issns), _name("serial", title)]
+        return [*names, *(_name("issn", issn) for issn in d.issns), *(_name("serial", each) for each in titles)]
     return names if relation_to_whole(d) or not title else [*names, _set(d)]
 
 

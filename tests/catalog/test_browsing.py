@@ -55,6 +55,11 @@ BOOKS = [
     coded("paper", "a", "245 00$aOn helices", "773 0 $tNature (London)$x0028-0836"),
     irbis("kvant", "920 J", "903 К7", "200 ^AКвант"),
     *(issue(number, year) for number, year in ((2, 2020), (10, 2020), (9, 2020), (12, 2019))),
+    irbis("algebra", "920 J", "903 С1", "200 ^AВестник", "923 ^HСер.1^IАлгебра"),
+    irbis("optics", "920 J", "903 С2", "200 ^AВестник", "923 ^HСер.2^IОптика"),
+    irbis("first", "920 NJ", "933 С1", "934 2010", "936 1", "461 ^CВестник. Сер.1. Алгебра"),
+    coded("letters", "s", "245 00$aPhysics letters.$nPart B"),
+    coded("quark", "a", "245 00$aOn quarks", "773 0 $tPhysics letters. Part B"),
     irbis("article", "920 ASP", "200 ^AО линзах", "463 ^CКвант^WК7/2020/9"),
 ]
 
@@ -157,6 +162,10 @@ def test_hundreds_of_headings_are_sought_at_once(engine):
         ("paper", {"whole": ["nature"]}),
         ("kvant", {"issues": ["issue10", "issue9", "issue2", "issue12"], "articles": ["article"]}),
         ("issue9", {"whole": ["kvant"], "issues": ["issue10", "issue2", "issue12"], "articles": ["article"]}),
+        ("algebra", {"issues": ["first"]}),
+        ("first", {"whole": ["algebra"]}),
+        ("letters", {"articles": ["quark"]}),
+        ("quark", {"whole": ["letters"]}),
         ("article", {"whole": {"kvant", "issue9"}}),
     ],
 )
