@@ -16,6 +16,7 @@ from catalog.searching.results import RECORDS, search_within
 from catalog.thesauri import Term, reach, schemes
 from catalog.thesauri.model import NARROWER, NODE_LABEL
 from catalog.thesauri.nodes import Node
+from catalog.thesauri.reach import Reach
 from portal.context import engine
 from portal.federated.choosing import open_targets
 from portal.public import asking, facets, finding
@@ -54,6 +55,7 @@ def term_records(name: str) -> ResponseReturnValue:
     node = showing.asked_node(source)
     asked = _WithinTerm(**vars(asking.read(request.args)), term=node.term.id, under=_is_under())
     within = (node.under if asked.under else node.own) or abort(400, _too_much())
+    other = node.own if asked.under else node.under
     wanted = (asked.query, asked.filters, asked.year_from, asked.year_to, asked.sort, (page - 1) * PAGE_SIZE)
     records = Combined((RECORDS, reach.match(source.about, within)))
     result = search_within(engine(), records, Request(*wanted, PAGE_SIZE, _FACETS, _FACET_SIZE))
@@ -67,13 +69,13 @@ def term_records(name: str) -> ResponseReturnValue:
         source=source,
         term=term,
         asked=asked,
-        other_depth=replace(asked, under=not asked.under).url() if node.under not in (None, node.own) else "",
+        other_depth=replace(asked, under=not asked.under).url() if other not in (None, within, Reach()) else "",
         conditions=list(facets.terms(asked)),
         result=result,
         paging=paging,
         facets={facet: facets.choices(asked, facet, values) for facet, values in result.facets.items() if values},
         sorts={sort: replace(asked, sort=sort).url() for sort in _SORTS},
-        has_targets=bool(open_targets()),
+        has_targets=within != Reach() and bool(open_targets()),
     )
 
 

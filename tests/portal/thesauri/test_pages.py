@@ -182,6 +182,16 @@ def test_a_term_is_handed_to_the_federated_search(neighbour, address, query):
     assert (leads_to.path, parse_qs(leads_to.query)["q"]) == ("/federated", [query])
 
 
+def test_a_node_label_offers_no_search_for_itself_alone(server, tmp_path):
+    office = Office(tmp_path, bridge=BridgeConfig(targets={"far": {"address": f"{server.url}/sru/union"}}))
+    below = "<relation><relationType>NT</relationType><termId>2</termId><termName>Optics</termName></relation>"
+    label = f"<Zthes><termId>1</termId><termName>By field</termName><termType>NL</termType>{below}</Zthes>"
+    desk = with_thesaurus(office, "guide", label)
+    under, alone = (text(desk.get(f"/thesaurus/guide/records?term=1&under={depth}")) for depth in (1, 0))
+    assert "Search other libraries too" in under and "Show this term only" not in under
+    assert "Search other libraries too" not in alone and "Add everything under it" in alone
+
+
 def test_the_federated_search_reads_what_it_is_handed(neighbour):
     assert "Stars" in text(neighbour.get("/thesaurus/classes/elsewhere?term=52&under=1", follow_redirects=True))
 
