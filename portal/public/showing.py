@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 from flask_babel import gettext as _
 from markupsafe import Markup, escape
 
+from catalog.analysis.folding import CYRILLIC_LETTER
 from catalog.analysis.headings import name_heading, subject_heading
 from catalog.indexes import AUTHOR, INDEXES
 from catalog.query import Query
@@ -21,6 +22,7 @@ from portal.public.words import word
 
 _SCHEMES = ("http", "https", "ftp")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f\\]")
+_BARE_SIZE = re.compile(r"\d{2}(?: ?[xх×-] ?\d{2})?")
 _SNIPPET = 200
 _LEAD = 50
 _SCANNED = 3000
@@ -111,6 +113,13 @@ def imprint(about: Description) -> str:
     source = ": ".join(filter(None, (*about.places[:1], *about.publishers[:1])))
     published = ", ".join(filter(None, (source, about.date or str(about.year or ""))))
     return " · ".join(filter(None, (about.edition, published, about.extent)))
+
+
+def size(about: Description) -> str:
+    """Return the dimensions with their unit, which many RUSMARC records leave out when it is centimetres."""
+    if not _BARE_SIZE.fullmatch(about.dimensions):
+        return about.dimensions
+    return f"{about.dimensions} {'см' if CYRILLIC_LETTER.search(f'{about.extent} {about.title}'.lower()) else 'cm'}"
 
 
 def snippet(about: Description, query: Query | None) -> Markup:

@@ -8,7 +8,7 @@ from stdnum import isbn
 
 from marcio.description import Description, Name
 from portal.public.citing.elements import TABLE, authors, kind, one_line, place_in_host
-from portal.public.showing import host, links
+from portal.public.showing import host, links, size
 
 _WORDS = TABLE["gost"]
 _MAX_UNDER_A_HEADING = 3
@@ -25,7 +25,7 @@ def gost(about: Description, day: date | None = None) -> str:
     if host(about):
         whole = f"{_areas(opening, _content(about))} // {_areas(about.host, *_place_in_host(about), url)}"
     else:
-        physical = _joined(" ; ", _joined(" : ", about.extent, about.illustrations), about.dimensions)
+        physical = _joined(" ; ", _joined(" : ", about.extent, about.illustrations), size(about))
         series = " ".join(f"({_joined(' ; ', *each)})" for each in about.series)
         numbers = [f"ISBN {isbn.format(each)}" for each in about.isbns[:1]] + [f"ISSN {n}" for n in about.issns[:1]]
         areas = (about.edition, about.scale, _publication(about), physical, series, url, *numbers, _content(about))

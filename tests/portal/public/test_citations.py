@@ -50,6 +50,9 @@ def persons(*surnames):
             "Watson, J. D. Molecular structure / J. D. Watson, F. Crick. – Текст : непосредственный // Nature. – "
             "1953. – Vol. 171, no. 4356. – P. 737–738.",
         ),
+        (Description(title="Атлас", dimensions="22"), "Атлас. – 22 см. – Текст : непосредственный."),
+        (Description(title="Atlas", dimensions="22x30"), "Atlas. – 22x30 cm. – Текст : непосредственный."),
+        (Description(title="Atlas", dimensions="12 in"), "Atlas. – 12 in. – Текст : непосредственный."),
         (
             Description(title="Очерки", names=persons("Ан", "Бек", "Вик", "Гай")),
             "Очерки / А. Ан, А. Бек, А. Вик, А. Гай. – Текст : непосредственный.",
