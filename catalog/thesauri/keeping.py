@@ -50,7 +50,9 @@ def prepare(name: str, path: Path, overrides: Overrides | None = None) -> Prepar
     given = overrides or Overrides()
     name = unicodedata.normalize("NFC", name)
     if not _NAME.fullmatch(name):
-        raise ThesaurusError(f"{name!r} cannot name a thesaurus. Use up to 64 letters, digits, dots and hyphens.")
+        raise ThesaurusError(
+            f"{name!r} cannot name a thesaurus. Use up to 64 letters, digits, dots, hyphens and underscores."
+        )
     if rows.folded(name) in _BUILT_IN:
         raise ThesaurusError(f"{name!r} is the name of a built-in database. Choose another for the thesaurus.")
     language = language_tag(given.language or "")

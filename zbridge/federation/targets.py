@@ -89,7 +89,7 @@ def checked_target(name: str, settings: Mapping[str, Any]) -> Target:
         try:
             return read(row.get(key, default))
         except SvodError as error:
-            raise TargetError(f"The target {name} has a wrong {key}. {error}", key) from None
+            raise TargetError(f"The target {name} has a wrong value for {key}. {error}", key) from None
 
     texts = {key: value(key, _text if key == "password" else _trimmed) for key in _TEXTS}
     if not texts["address"]:

@@ -65,7 +65,7 @@ def test_an_address_is_read_as_libraries_publish_it(settings, protocol, shown):
         ({"address": "http://library.example/a\r\nHost: b"}, "one line of text"),
         ({"adress": HERE}, "Did you mean address?"),
         ({"password": "sesame"}, "a password but no user"),
-        ({"user": "ann", "password": ["sesame"]}, "wrong password"),
+        ({"user": "ann", "password": ["sesame"]}, "wrong value for password"),
         ({"encoding": "klingon"}, "Unknown encoding"),
         ({"dialect": "mab"}, "Unknown dialect"),
         ({"syntax": "sutrs"}, "Choose from: marc21"),
