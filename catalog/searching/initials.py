@@ -1,7 +1,8 @@
 """Initials beside a surname stand for the forenames that a heading spells out."""
 
 import re
-from itertools import islice
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from catalog import layout
 from catalog.analysis.folding import spellings
@@ -14,21 +15,25 @@ _INITIALS = re.compile(r"(?<![\w'’ʼ.-])[^\W\d_]\.(?:[ -]?[^\W\d_](?:\.|(?<![ 
 _SURNAME = r"([^\W\d_][\w'’ʼ-]{1,40})"
 _BEFORE, _AFTER = re.compile(rf"{_SURNAME},? ?$"), re.compile(rf" ?{_SURNAME}")
 _LONGEST_BEFORE = 50
-_MAX_NAMES = 3
 
 
-def spelt_out(leaf: Text) -> dict[str, list[Pattern]]:
-    """Return, for each initial in a leaf, the headings that answer for it: Толстой Л.Н. is Толстой, Лев Николаевич."""
-    found: dict[str, list[Pattern]] = {}
+class Initials(NamedTuple):
+    """One person's initials, and the author headings that answer for them."""
+
+    letters: list[str]
+    headings: list[Pattern]
+
+
+def initials_in(leaf: Text) -> Iterator[Initials]:
+    """Yield the initials that have a word before or after them: Толстой Л.Н. may be Толстой, Лев Николаевич."""
     if "." not in leaf.text or leaf.masked or leaf.index not in (ANY, AUTHOR):
-        return found
+        return
     text = " ".join(leaf.text.split())
-    for initials in islice(_INITIALS.finditer(text), _MAX_NAMES):
+    for initials in _INITIALS.finditer(text):
         start, end = initials.span()
-        letters = spellings(initials[0].replace(".", " "))
+        letters = spellings(initials[0])
         forenames = " ".join(f"{sort_key(letter).rstrip()}*" for letter in letters)
         surnames = (_BEFORE.search(text, max(start - _LONGEST_BEFORE, 0), start), _AFTER.match(text, end))
         headings = [Pattern(layout.heading_field(AUTHOR), sort_key(one[1]) + forenames) for one in surnames if one]
-        for letter in dict.fromkeys(letters):
-            found.setdefault(letter, []).extend(headings)
-    return found
+        if letters and headings:
+            yield Initials(letters, headings)

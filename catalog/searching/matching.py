@@ -1,6 +1,7 @@
 """Which documents a query tree matches, as terms in fields."""
 
 import re
+from collections.abc import Container, Iterator
 from dataclasses import replace
 
 from catalog import layout
@@ -22,12 +23,13 @@ from catalog.query import (
     Text,
     Years,
 )
-from catalog.searching.initials import spelt_out
+from catalog.searching.initials import initials_in
 
 NO_MATCH = Terms(layout.KEYS, (layout.kind_key("none"),))
 
 _MAX_CHARACTERS = 20_000
 _MAX_WILDCARDS = 6
+_MAX_NAMES = 4
 _LONGEST_CODE = 60
 _WILDCARDS = re.compile(r"([*?]+)")
 # Two rare letters that folding leaves alone stand in for the wildcards while a text is split into words.
@@ -40,7 +42,7 @@ _DECADE = re.compile(r"(\d{1,3})[*?]+")
 def matching(query: Query) -> Match:
     """Compile a query, or refuse one that is past the limits."""
     check_limits(query)
-    return _match(query)
+    return _match(query, iter(range(_MAX_NAMES)))
 
 
 def check_limits(query: Query) -> None:
@@ -91,27 +93,24 @@ def _some(parts: list[Match]) -> Match:
     return Combined(some=tuple(parts)) if len(parts) > 1 else parts[0] if parts else NO_MATCH
 
 
-def _match(query: Query) -> Match:
+def _match(query: Query, allowance: Iterator[int]) -> Match:
+    """Initials cost as truncated words do, so each person's use up one item of the whole query's `allowance`."""
     if isinstance(query, Text):
-        return _text(index_named(query.index), query)
+        return _text(index_named(query.index), query, allowance)
     if isinstance(query, Years):
-        low, high = (
-            max(query.first or 0, 0),
-            min(layout.MAX_YEAR if query.last is None else query.last, layout.MAX_YEAR),
-        )
-        return Between(YEAR, low, high) if low <= high else NO_MATCH
+        return _between(query.first, query.last)
     if isinstance(query, Or):
-        return _some([_match(part) for part in query.parts])
+        return _some([_match(part, allowance) for part in query.parts])
     parts = query.parts if isinstance(query, And) else (query,)
     return Combined(
-        every=tuple(_match(part) for part in parts if not isinstance(part, Not)),
-        none=tuple(_match(part.part) for part in parts if isinstance(part, Not)),
+        every=tuple(_match(part, allowance) for part in parts if not isinstance(part, Not)),
+        none=tuple(_match(part.part, allowance) for part in parts if isinstance(part, Not)),
     )
 
 
 def item_words(leaf: Text) -> Match:
     """Match a text among the words of a collection's items."""
-    return _text(Index(layout.ITEM, "", "words"), replace(leaf, index=layout.ITEM))
+    return _text(Index(layout.ITEM, "", "words"), replace(leaf, index=layout.ITEM), iter(()))
 
 
 def index_named(name: str) -> Index:
@@ -121,7 +120,7 @@ def index_named(name: str) -> Index:
     return INDEXES[name]
 
 
-def _text(index: Index, leaf: Text) -> Match:
+def _text(index: Index, leaf: Text, allowance: Iterator[int]) -> Match:
     if leaf.masked and any(word.count("*") > _MAX_WILDCARDS for word in leaf.text.replace("**", "").split()):
         raise QueryLimitError(f"A word may have at most {_MAX_WILDCARDS} asterisks.")
     if leaf.heading and index.headings:
@@ -132,8 +131,12 @@ def _text(index: Index, leaf: Text) -> Match:
         return _code(index, leaf)
     if is_phrase(leaf):
         return _or_code(index, leaf, leaf.text, phrase_match(leaf.index, leaf))
-    chunks, names = dict.fromkeys(leaf.text.split()), spelt_out(leaf)
-    parts = [_or_code(index, leaf, chunk, every(found)) for chunk in chunks if (found := _words(leaf, chunk, names))]
+    chunks = dict.fromkeys(leaf.text.split())
+    names = [name for name, _ in zip(initials_in(leaf), allowance, strict=False)]
+    letters = [letter for name in names for letter in name.letters]
+    parts = [_or_code(index, leaf, chunk, every(found)) for chunk in chunks if (found := _words(leaf, chunk, letters))]
+    for name in names:
+        parts.append(_some([every([word_match(leaf.index, letter) for letter in name.letters]), *name.headings]))
     if len(parts) > 1:
         return _or_code(index, leaf, leaf.text, every(parts))
     return parts[0] if parts else NO_MATCH
@@ -151,12 +154,12 @@ def _in_order(field: str, masks: list[str]) -> Match:
     return Pattern(field, masks[0]) if is_masked(masks[0]) else Terms(field, (masks[0],))
 
 
-def _words(leaf: Text, chunk: str, names: dict[str, list[Pattern]]) -> list[Match]:
-    found: list[Match] = []
-    for run in runs(leaf, chunk):
-        match = _in_order(leaf.index, run) if run[1:] else word_match(leaf.index, run[0])
-        found.append(_some([match, *names[run[0]]]) if run[0] in names else match)
-    return found
+def _words(leaf: Text, chunk: str, left_out: Container[str]) -> list[Match]:
+    return [
+        _in_order(leaf.index, run) if run[1:] else word_match(leaf.index, run[0])
+        for run in runs(leaf, chunk)
+        if run[1:] or run[0] not in left_out
+    ]
 
 
 def runs(leaf: Text, chunk: str) -> list[list[str]]:
@@ -218,9 +221,14 @@ def _year(leaf: Text) -> Match:
     """Read 1990, 1990-1995, 1990- or 199*."""
     text = leaf.text.strip()
     if decade := _DECADE.fullmatch(text):
-        return _match(Years(int(decade[1].ljust(4, "0")), int(decade[1].ljust(4, "9"))))
+        return _between(int(decade[1].ljust(4, "0")), int(decade[1].ljust(4, "9")))
     found = _YEARS.fullmatch(text.rstrip("*"))
     if not found or not (found[1] or found[3]) or (found[3] and not found[2]):
         return NO_MATCH
     first, last = (int(year) if year else None for year in (found[1], found[3] if found[2] else found[1]))
-    return _match(Years(first, last))
+    return _between(first, last)
+
+
+def _between(first: int | None, last: int | None) -> Match:
+    low, high = max(first or 0, 0), min(layout.MAX_YEAR if last is None else last, layout.MAX_YEAR)
+    return Between(YEAR, low, high) if low <= high else NO_MATCH

@@ -138,6 +138,13 @@ def test_initials_find_the_forenames_that_a_heading_spells_out(engine):
     )
 
 
+def test_only_a_querys_first_four_names_are_spelt_out_since_each_is_costly(engine):
+    def after(others):
+        return ranked(engine, " OR ".join([*(f"Nobody{n} X. Y." for n in range(others)), "Пушкин А. С. Сказки"]))
+
+    assert (after(3), after(4)) == (["tales"], [])
+
+
 def test_words_are_found_in_any_inflection(engine):
     assert not mismatches(
         engine,
