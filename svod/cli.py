@@ -68,6 +68,11 @@ class _Svod(click.Group):
             raise click.ClickException(str(error)) from None
         except sqlite3.Error as error:
             raise click.ClickException(f"The store cannot be used: {error}. What was committed is safe.") from None
+        except UnicodeEncodeError as error:
+            # Python hands on an argument's undecodable bytes as surrogates, which nothing can store.
+            if error.encoding != "utf-8":
+                raise
+            raise click.ClickException(f"The text {error.object[:80]!r} is not UTF-8. Type it in UTF-8.") from None
         except BrokenPipeError:
             # Keep Python from failing once more when it flushes the closed pipe at exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

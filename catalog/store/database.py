@@ -10,6 +10,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from marcio.errors import SvodError
+from marcio.formats.sources import shown_name
 
 Store = sqlite3.Connection
 
@@ -32,6 +33,8 @@ class NewerStoreError(SvodError):
 
 def open_store(folder: Path) -> Store:
     """Open the store of a data folder, creating or migrating it as needed."""
+    if "\ufffd" in (shown := shown_name(folder.absolute())):
+        raise SvodError(f"The data folder {shown} has a path that is not UTF-8. Rename it, or choose another.")
     folder.mkdir(parents=True, exist_ok=True)
     store = sqlite3.connect(folder / FILE_NAME, isolation_level=None, timeout=_BUSY_SECONDS)
     try:

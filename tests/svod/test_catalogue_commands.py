@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 from pathlib import Path
 
@@ -31,6 +32,13 @@ def test_a_dry_run_and_a_mistyped_folder_leave_nothing_behind(svod, tmp_path):
     assert svod.json("load", "north", write_file(tmp_path / "n.mrc", shelf(2)), "--dry-run")["added"] == 2
     assert f"no catalogue in {svod.data}" in svod.refusal("search", "river")
     assert not svod.data.exists()
+
+
+def test_a_name_or_a_data_folder_that_is_not_utf_8_is_refused(svod, tmp_path):
+    file, name = write_file(tmp_path / "n.mrc", shelf(2)), os.fsdecode("Центр".encode("cp1251"))
+    svod("load", "north", file)
+    assert "not UTF-8" in svod.refusal("branch", "set", "north", "--name", name)
+    assert "a path that is not UTF-8" in Svod(tmp_path / name).refusal("load", "north", file)
 
 
 def test_the_guard_follows_the_settings_and_yields_to_force(svod, tmp_path):
