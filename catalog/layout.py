@@ -12,7 +12,7 @@ from catalog.indexes import FACETS, INDEXES, YEAR
 FieldType = Literal["positions", "terms", "facet", "heading", "sort", "integer", "stored"]
 
 # Raise it whenever the code starts to make other terms or fields from the same record.
-VERSION: Final = 6
+VERSION: Final = 7
 
 ID: Final = "id"
 BODY: Final = "body"
