@@ -23,6 +23,7 @@ from portal.public.words import word
 _SCHEMES = ("http", "https", "ftp")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f\\]")
 _BARE_SIZE = re.compile(r"\d{2}(?: ?[xх×-] ?\d{2})?")
+_BARE_SCALE = re.compile(r"[1-9]\d{0,2}(?: ?\d{3})+(?:,|$)")
 _SNIPPET = 200
 _LEAD = 50
 _SCANNED = 3000
@@ -120,6 +121,11 @@ def size(about: Description) -> str:
     if not _BARE_SIZE.fullmatch(about.dimensions):
         return about.dimensions
     return f"{about.dimensions} {'см' if CYRILLIC_LETTER.search(f'{about.extent} {about.title}'.lower()) else 'cm'}"
+
+
+def scale(about: Description) -> str:
+    """Return a map's scale as a ratio. IRBIS keeps only the denominator."""
+    return f"1:{about.scale}" if _BARE_SCALE.match(about.scale) else about.scale
 
 
 def snippet(about: Description, query: Query | None) -> Markup:

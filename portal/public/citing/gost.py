@@ -8,7 +8,7 @@ from stdnum import isbn
 
 from marcio.description import Description, Name
 from portal.public.citing.elements import TABLE, authors, kind, one_line, place_in_host
-from portal.public.showing import host, links, size
+from portal.public.showing import host, links, scale, size
 
 _WORDS = TABLE["gost"]
 _MAX_UNDER_A_HEADING = 3
@@ -28,7 +28,7 @@ def gost(about: Description, day: date | None = None) -> str:
         physical = _joined(" ; ", _joined(" : ", about.extent, about.illustrations), size(about))
         series = " ".join(f"({_joined(' ; ', *each)})" for each in about.series)
         numbers = [f"ISBN {isbn.format(each)}" for each in about.isbns[:1]] + [f"ISSN {n}" for n in about.issns[:1]]
-        areas = (about.edition, about.scale, _publication(about), physical, series, url, *numbers, _content(about))
+        areas = (about.edition, scale(about), _publication(about), physical, series, url, *numbers, _content(about))
         whole = _areas(opening, *areas)
     return _stopped(one_line(whole))
 

@@ -52,6 +52,8 @@ def persons(*surnames):
         ),
         (Description(title="Атлас", dimensions="22"), "Атлас. – 22 см. – Текст : непосредственный."),
         (Description(title="Atlas", dimensions="22x30"), "Atlas. – 22x30 cm. – Текст : непосредственный."),
+        (Description(title="Карта", scale="7500000"), "Карта. – 1:7500000. – Текст : непосредственный."),
+        (Description(title="Карта", scale="1:25 000"), "Карта. – 1:25 000. – Текст : непосредственный."),
         (Description(title="Atlas", dimensions="12 in"), "Atlas. – 12 in. – Текст : непосредственный."),
         (
             Description(title="Очерки", names=persons("Ан", "Бек", "Вик", "Гай")),
