@@ -59,7 +59,7 @@ class Settings:
     address: str = _setting("", "The library's postal address.")
     phone: str = _setting("", "Its telephone number.")
     email: str = _setting("", "Its e-mail address for readers.")
-    website: str = _setting("", "The address of its own site.", pattern=_WEB_ADDRESS)
+    website: str = _setting("", "The address of its own site, such as https://x.org.", pattern=_WEB_ADDRESS)
     language: str = _setting("en", "For a browser that asks for none of en, ru and uk.", among=("en", "ru", "uk"))
     public_url: str = _setting("", "The portal's public address, such as https://x.org.", pattern=_WEB_ADDRESS)
     host: str = _setting("127.0.0.1", "The address that `svod serve` listens on.")
@@ -170,7 +170,7 @@ def _checked(name: str, value: Any, origin: str) -> Any:
     if (among := setting.metadata.get("among")) and (value := value.lower()) not in among:
         raise SettingsError(f"{origin} must be one of {', '.join(among)}, not {value!r}.")
     if (pattern := setting.metadata.get("pattern")) and value and not re.fullmatch(pattern, value, re.IGNORECASE):
-        raise SettingsError(f"{origin} cannot be {value!r}. It is this: {setting.metadata['help']}")
+        raise SettingsError(f"{origin} cannot be {value!r}. It should be: {setting.metadata['help']}")
     return value
 
 
