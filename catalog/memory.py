@@ -3,6 +3,7 @@
 import ctypes
 import gc
 from contextlib import suppress
+from functools import cache
 
 # glibc's numbers for these options of `mallopt`.
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
@@ -27,6 +28,7 @@ def expect(records: int) -> None:
         _return_large_blocks()
 
 
+@cache
 def _return_large_blocks() -> None:
     """Left alone, glibc raises these thresholds to the largest block freed, and each thread keeps a spare heap."""
     with suppress(AttributeError, OSError):
