@@ -1,99 +1,19 @@
 """What a search finds. Every test runs on both engines and names the whole set of hits, so the two must agree."""
 
-from contextlib import closing
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from catalog.engines import open_engine
-from catalog.following import catch_up
-from catalog.indexes import FACETS, INDEXES
-from catalog.query import EVERYTHING, MAX_DEPTH, MAX_WORDS, And, Not, Or, QueryError, QueryLimitError, Text, Years
+from catalog.indexes import INDEXES
+from catalog.query import MAX_DEPTH, MAX_WORDS, And, Not, Or, QueryError, QueryLimitError, Text, Years
 from catalog.searchbox import parse_box
 from catalog.searchform import Row, parse_rows
-from catalog.searching import Request, count, look_up, search, suggest
-from catalog.store import feed
-from catalog.store.database import open_store
-from marcio.description import Holding
-from tests.catalog.shelf import book, publish, ranked
+from catalog.searching import Request, count, search
+from tests.catalog import stock
+from tests.catalog.shelf import ranked
+from tests.catalog.stock import BOOKS
 
-LONG_TITLE = " ".join(f"w{a}{b}" for a in "abcdefghijklmnopqrst" for b in "abcdefghijklmnopqrst")
-BOOKS = [
-    book("tsar", "Царь Фёдор Иоаннович", author="Толстой, А. К.", year=1868, language="rus"),
-    book("hare", "Зайка"),
-    book("stammer", "Заика"),
-    book("hedgehog", "Їжак і країна"),
-    book("misspelt", "Іжак та краіна"),
-    book(
-        "war",
-        "Война и мир",
-        "020   $a5-17-006400-4",
-        "080   $a821.161.1-31:94(47)",
-        "084   $a84(2Рос=Рус)1$2rubbk",
-        "260   $aМосква :$bНаука",
-        "490 0 $aЛитературные памятники",
-        "650  0$aNapoleonic Wars, 1800-1815$vFiction.",
-        author="Толстой, Л.Н.",
-        year=1980,
-        language="rus",
-        holdings=[Holding("main", "", "Р1 Т-53", "КН-004512"), Holding("north")],
-    ),
-    book("wars", "Вопросы войны и мира в долгой истории народов", author="Толстой, Л. Н", year=1975, language="rus"),
-    book("biblioteka", "Бібліотека", "020   $a9780306406157", "022   $a0317-8471", language="ukr"),
-    book("library", "Library", year=2020),
-    book("libraries", "A long and winding account of some libraries", year=1950, nonfiling=2),
-    book("onegin", "Евгений Онегин", author="Пушкин, Александр Сергеевич, 1799-1837.", year=1833, language="rus"),
-    book("tales", "Сказки", author="Пушкин, Александр Сергеевич", year=1999, language="rus"),
-    book("life", "Жизнь Пушкина", "600 10$aПушкин, Александр Сергеевич,$d1799-1837$xБиография.", language="rus"),
-    book("duel", "Дуэль", "600 10$aПушкин, Александр Сергеевич.", language="rus"),
-    book("essay", "Евгений Онегин", "500   $aО романе, который написал Пушкин.", author="Белинский, В.", year=2001),
-    book("idiot", "Идиот", author="Достоевский, Ф. М.", language="rus"),
-    book("besy", "Besy", author="Dostoevskiĭ, F. M."),
-    book("gambler", "The gambler", author="Dostoyevsky, Fyodor", nonfiling=4),
-    book("seagull", "The seagull", author="Chekhov, Anton", nonfiling=4),
-    book("cechov", "Racconti", author="Čechov, Anton"),
-    book("verse", "Stikhi", author="T︠S︡vetaeva, Marina"),
-    book("cloud", "Облако в штанах", author="Маяковский, В."),
-    book("history", "Історія України", author="Грушевський, Михайло"),
-    book("taiga", "Dersu Uzala", author="Arsenʹev, V. K."),
-    book("ble", "L'histoire du Manitoba", "260   $aSaint-Boniface :$bÉditions du Blé"),
-    book("mint", "М'ята"),
-    book("c", "Programming in C"),
-    book("cpp", "Programming in C++"),
-    book("csharp", "Programming in C#"),
-    book("souls", "Мeртвые дyши"),
-    book("old", "Исторія русскаго театра въ Россіи"),
-    book("china", "中国历史研究"),
-    book("nation", "国中之王"),
-    book("arabic", "تاريخ الأَدَب العربي"),
-    book("nepali", "नेपाली साहित्य"),
-    book("bridges", "Мосты"),
-    book("most", "The most", nonfiling=4, year=1990),
-    book("loud", "Очерки", "650  4$aИСТОРИЯ", "651  4$aСССР"),
-    book("quiet", "Очерки", "650  4$aистория"),
-    book("usual", "Очерки", "650  4$aИстория."),
-    book("jet", "Jet engines"),
-    book("yet", "Not yet"),
-    book("two", "Colours", "650  0$aDeep red", "650  0$aWine making", "650  0$aWorld War, 1914-1918"),
-    book("one", "Drinks", "650  0$aRed wine", "650  0$aWorld War, 1939-1945", "520   $aGrapes and barrels."),
-    book("hamlet", "TO BE OR NOT TO BE"),
-    book("subject", "Subject: women"),
-    book("mash", "M*A*S*H"),
-    book("long", LONG_TITLE),
-    book("Q1999X7K2", "Plain"),
-]
-
-
-@pytest.fixture(scope="module")
-def engine(module_engine_settings, tmp_path_factory):
-    with closing(open_store(tmp_path_factory.mktemp("store"))) as store:
-        publish(store, *BOOKS, book("dropped", "Зайка"))
-        for alkod, redirect in [("a", "b"), ("b", "war"), ("dropped", None), ("d", "dropped"), ("x", "y"), ("y", "x")]:
-            feed.retire(store, alkod, 0, redirect)
-        with closing(open_engine(module_engine_settings)) as opened:
-            catch_up(store, opened)
-            yield opened
+engine = stock.engine
 
 
 def cases(table):
@@ -327,88 +247,3 @@ def test_queries_at_the_limits_run_and_those_past_them_are_refused(engine):
 def test_a_wrong_request_is_refused(engine, options):
     with pytest.raises(QueryError):
         search(engine, Request(**options))
-
-
-def test_facets_count_hits_and_do_not_split_on_dates_or_punctuation(engine):
-    facets = search(engine, Request(parse_box("толстой OR пушкин -белинский OR wine"), facets=FACETS, limit=0)).facets
-    assert facets == {
-        "author": [("Пушкин, Александр Сергеевич", 2), ("Толстой, Л. Н.", 2), ("Толстой, А. К.", 1)],
-        "subject": [
-            ("Пушкин, Александр Сергеевич", 2),
-            *((name, 1) for name in ("Deep red", "Napoleonic Wars, 1800-1815", "Red wine", "Wine making")),
-            *((f"World War, {years}", 1) for years in ("1914-1918", "1939-1945")),
-        ],
-        "branch": [("main", 9), ("north", 1)],
-        "material": [("book", 9)],
-        "language": [("rus", 7), ("eng", 2)],
-        "year": [(year, 1) for year in ("1999", "1980", "1975", "1868", "1833")],
-    }
-
-
-def test_a_subject_is_one_facet_value_in_any_letter_case(engine):
-    facets = search(engine, Request(parse_box("subject:история"), facets=("subject",))).facets
-    assert facets["subject"] == [("История", 3), ("СССР", 1)]
-
-
-def test_every_facet_value_filters_to_its_count(engine):
-    for name, values in search(engine, Request(facets=FACETS, facet_size=3)).facets.items():
-        assert [search(engine, Request(filters=((name, value),))).total for value, _ in values] == [
-            n for _, n in values
-        ]
-
-
-def test_filters_and_years_combine(engine):
-    by_tolstoy = ("author", "Толстой, Л. Н.")
-    assert ranked(engine, filters=(by_tolstoy, ("branch", "north"))) == ["war"]
-    assert ranked(engine, "мир", filters=(by_tolstoy,), year_to=1979) == ["wars"]
-    assert ranked(engine, filters=(("year", "soon"),)) == ranked(engine, filters=(("author", ""),)) == []
-
-
-def test_records_without_the_sorted_element_come_last(engine):
-    query = "толстой OR зайка"
-    assert ranked(engine, query, sort="newest") == ["war", "wars", "tsar", "hare"]
-    assert ranked(engine, query, sort="oldest") == ["tsar", "wars", "war", "hare"]
-    assert ranked(engine, query, sort="author") == ["tsar", "war", "wars", "hare"]
-
-
-def test_titles_sort_by_the_alphabet_without_their_articles(engine):
-    query = "зайка OR їжак OR іжак OR идиот OR облако OR library OR gambler OR jet OR сказки"
-    order = ["gambler", "jet", "library", "libraries", "hare", "idiot", "misspelt", "hedgehog", "cloud", "tales"]
-    assert ranked(engine, query, sort="title") == order
-
-
-def test_redirects_and_deletions_are_never_hits(engine):
-    assert count(engine, EVERYTHING) == count(engine, Not(Text("any", "nothing"))) == len(BOOKS)
-
-
-def test_an_alkod_is_looked_up_through_its_redirects(engine):
-    war = next(each for each in BOOKS if each.alkod == "war")
-    found = {alkod: look_up(engine, alkod) for alkod in ("war", "a", "dropped", "d", "x", "never", "!state", "")}
-    assert {alkod: (each.status, each.union) for alkod, each in found.items()} == {
-        "war": ("record", war),
-        "a": ("redirect", war),
-        **dict.fromkeys(("dropped", "d", "x"), ("gone", None)),
-        **dict.fromkeys(("never", "!state", ""), ("unknown", None)),
-    }
-
-
-@pytest.mark.parametrize(
-    ("typed", "offered"),
-    [
-        ("geirby", "пушкин"),
-        ("Tdutybq Jytuby", "евгений онегин"),
-        (",s,ksjntrf", "бібліотека"),
-        ("дшикфкн", "library"),
-        ("онегин geirby", "онегин пушкин"),
-        ("пушкни", "пушкин"),
-        ("pushkn", "pushkin"),
-        ("бушкин", "пушкин"),
-        ("пшкин онегн", "пушкин онегин"),
-        ("title:gamblr", "title:gambler"),
-        ("пушкин", None),
-        ("пушкни зайка", None),
-        ("qqqqqq", None),
-    ],
-)
-def test_a_correction_is_offered_only_if_it_finds_more(engine, typed, offered):
-    assert suggest(engine, typed) == offered
